@@ -70,3 +70,5 @@ sphinx:
       # The default entry duplicates the sidebar's buttons, which kills the phone menu.
       navbar_persistent: []
       use_download_button: false
+      # The sidebar lists pages alone, so it need not gather their sections for every page.
+      collapse_navbar: true

@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -53,7 +52,7 @@ def rebuild(copy: Path, name: str, kind: str, label: str, full: float) -> None:
     cell = next(cell for cell in notebook.cells if cell.cell_type == kind)
     cell.source += "\n# Edited." if kind == "code" else "\n\nEdited."
     nbformat.write(notebook, copy / f"{name}.ipynb")
-    build(copy, f"After editing {label} ({Path(name).name})", full)
+    build(copy, f"After editing {label} of {Path(name).name}", full)
 
 
 def report(site: Path, seconds: dict[str, float]) -> None:
@@ -80,12 +79,14 @@ def measure_builds(copy: Path) -> None:
     full = build(copy, "Full build")
     names = [page.name for page in _contents.notebooks()]
     seconds = {name: _cache.load(copy / "_build/cache", name)["seconds"] for name in names}
-    median = statistics.median_high(seconds.values())
-    typical = next(name for name in names if seconds[name] == median)
     slowest = max(names, key=seconds.__getitem__)
-    rebuild(copy, slowest, "markdown", "the slowest chapter's prose", full)
-    rebuild(copy, typical, "code", "the median chapter's code", full)
-    rebuild(copy, slowest, "code", "the slowest chapter's code", full)
+    rebuild(copy, slowest, "markdown", "the prose", full)
+    for name in names:
+        rebuild(copy, name, "code", "the code", full)
+    # The worst edit also changes the model that JAX must compile.
+    results = _cache.load(copy / "_build/cache", slowest)
+    _cache.save(copy / "_build/cache", slowest, results | {"compiled": None})
+    rebuild(copy, slowest, "code", "the code (and discarding what JAX compiled)", full)
     report(copy / "site", seconds)
 
 

@@ -70,6 +70,16 @@ def test_only_an_identical_computation_is_spared_its_compiling(page, tmp_path):
     assert compute(3, fresh=True) == "15 False"
 
 
+@pytest.mark.parametrize(
+    "call", ['("ant")', "('ant')", '(\n    "ant",\n)', '(label="ant", seed=1)']
+)
+def test_a_drawn_question_is_traced_to_its_file_however_it_is_written(call, tmp_path, monkeypatch):
+    monkeypatch.setattr(_cache, "_EXERCISES", tmp_path)
+    for label in ("ant", "anteater"):
+        (tmp_path / f"{label}.py").write_text(f'{{"{label}": 1}}', encoding="utf-8")
+    assert _cache.banks(f"question = DrawnQuestion{call}") == ['{"ant": 1}']
+
+
 def test_the_slowest_goes_first(page, tmp_path):
     for name, seconds in {"a": 5, "b": 60, "c": 1}.items():
         _cache.save(tmp_path, name, {"seconds": seconds})

@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import nbformat
 import pytest
@@ -22,6 +23,18 @@ parts:
 ONE = """from hivmath import _paths, tiny
 print("module", tiny.WORD, "data", (_paths.ROOT / "data/word.txt").read_text())"""
 
+BANK = """from hivmath.exercises._bank import Problem
+
+def count(pick):
+    return Problem(story="", label="Number of yaks", answer=1, mistakes={}, solution="")
+
+EXERCISES = {"count": count}
+"""
+PRINT_DOWNLOAD = """from hivmath.publishing import _cache, _folder, _memo
+with _memo.kept_in(_cache.DEFAULT_FOLDER, False, _cache.surroundings()):
+    print(_folder.files()["two.ipynb"])
+"""
+
 
 class Book:
     def __init__(self, root):
@@ -31,17 +44,19 @@ class Book:
         (self.root / name).parent.mkdir(parents=True, exist_ok=True)
         (self.root / name).write_text(text, encoding="utf-8")
 
-    def chapter(self, name, code, prose=""):
+    def chapter(self, name, code, prose="", rest=()):
         kernel = {"display_name": "Python 3", "language": "python", "name": "python3"}
-        cells = [new_markdown_cell(f"# {name}\n\n{prose}"), new_code_cell(code)]
+        cells = [new_markdown_cell(f"# {name}\n\n{prose}"), new_code_cell(code), *rest]
         notebook = new_notebook(cells=cells, metadata={"kernelspec": kernel})
         self.write(f"book/{name}.ipynb", nbformat.writes(notebook))
 
     def build(self, *options, ci=""):
+        return self.python("-m", "hivmath", "build", "site", *options, ci=ci)
+
+    def python(self, *arguments, ci=""):
         variables = {"PYTHONPATH": str(self.root / "lib"), "PYTHONDONTWRITEBYTECODE": "1", "CI": ci}
-        command = [sys.executable, "-m", "hivmath", "build", "site", *options]
         return subprocess.run(
-            command,
+            [sys.executable, *arguments],
             cwd=self.root,
             env=os.environ | variables,
             capture_output=True,
@@ -53,6 +68,10 @@ class Book:
         done = self.build(*options, **settings)
         assert (done.returncode, done.stderr, len(done.stdout.splitlines())) == (0, "", 2)
         return int(done.stdout.split()[1])
+
+    def site(self):
+        paths = filter(Path.is_file, (self.root / "site").rglob("*"))
+        return {path: path.read_bytes() for path in paths}
 
     def page(self, name):
         return (self.root / f"site/book/{name}.html").read_text(encoding="utf-8")
@@ -94,6 +113,42 @@ def test_edits_to_chapters_reach_the_site_and_only_changed_code_runs(book):
     assert book.runs() == 1
     assert "dogdog" in book.page("two")
     assert "A new sentence." in book.page("one") and "module ant data bee" in book.page("one")
+    warm = book.site()
+    assert book.runs("--fresh") == 2
+    assert book.site() == warm
+
+
+@pytest.fixture(scope="module")
+def borrowing(built, tmp_path_factory):
+    """A warm copy, whose second chapter takes something from each of the other files."""
+    book = Book(shutil.copytree(built.root, tmp_path_factory.mktemp("borrowing") / "copy"))
+    book.write("book/exercises/two.py", BANK)
+    book.chapter("one", ONE, prose="$$a$$\n\n$$b$$ (rule)")
+    exercise = new_markdown_cell("```{exercise-start} Count\n:label: count\n```")
+    key = new_code_cell('question = DrawnQuestion("count")')
+    book.chapter("two", "import math", "An owl obeys [equation](#rule).", [exercise, key])
+    done = book.python("-c", PRINT_DOWNLOAD)
+    assert done.returncode == 0, done.stderr
+    return book, done.stdout
+
+
+@pytest.mark.parametrize(
+    "file, old, new, shown",
+    [
+        ("book/two.ipynb", b"owl", b"elk", "An elk obeys"),
+        ("book/one.ipynb", b"$$a$$", b"$$a$$ (earlier)", "[equation 2]"),
+        ("book/exercises/two.py", b"yaks", b"elks", "Number of elks"),
+        ("book/appendix/glossary.md", b"# Glossary", b"# Glossary\nowl\n  A bird.", "An [owl]("),
+        ("_config.yml", b'baseurl: ""', b"baseurl: https://example.org", "example.org/hivmath-"),
+    ],
+)
+def test_an_edit_reaches_each_download_that_borrows_from_it(
+    borrowing, tmp_path, file, old, new, shown
+):
+    original, before = borrowing
+    book = Book(shutil.copytree(original.root, tmp_path / "copy"))
+    edit_in_secret(book.root / file, old, new)
+    assert shown not in before and shown in book.python("-c", PRINT_DOWNLOAD).stdout
 
 
 @pytest.mark.parametrize(

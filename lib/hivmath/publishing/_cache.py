@@ -25,26 +25,34 @@ DEFAULT_FOLDER = None if ROOT.is_relative_to(_LIBRARY) else ROOT / "_build" / "c
 
 def surroundings() -> str:
     """A digest of the library, the data and the installed versions: contents, never dates."""
-    files = {
-        f"{label}/{path.relative_to(folder).as_posix()}": _digest(path.read_bytes())
-        for label, folder in {"library": _LIBRARY, "data": ROOT / "data"}.items()
+    files = [contents(_LIBRARY), contents(ROOT / "data")]
+    installed = (package.metadata for package in distributions())
+    packages = sorted({f"{package['Name']} {package['Version']}" for package in installed})
+    return digest(json.dumps([files, packages, sys.version], sort_keys=True).encode())
+
+
+def contents(folder: Path) -> dict[str, str]:
+    """A digest of each file."""
+    return {
+        path.relative_to(folder).as_posix(): digest(path.read_bytes())
         for path in folder.rglob("*")
         if not any(part.startswith(_UNREAD) for part in path.relative_to(folder).parts)
         and path.is_file()
     }
-    installed = (package.metadata for package in distributions())
-    packages = sorted({f"{package['Name']} {package['Version']}" for package in installed})
-    return _digest(json.dumps([files, packages, sys.version], sort_keys=True).encode())
 
 
 def key(notebook: NotebookNode, surroundings: str) -> str:
     """The prose is left out: no cell can read it, and pages always take it from the source."""
     code = [(cell.source, cell.metadata) for cell in notebook.cells if cell.cell_type == "code"]
-    drawn = re.findall(r'DrawnQuestion\(("[\w-]+")', "\n".join(source for source, _ in code))
-    banks = (path.read_text(encoding="utf-8") for path in sorted(_EXERCISES.glob("*.py")))
-    used = [bank for bank in banks if any(label in bank for label in drawn)]
-    parts = [surroundings, notebook.metadata, code, used]
-    return _digest(json.dumps(parts, sort_keys=True).encode())
+    parts = [surroundings, notebook.metadata, code, banks("\n".join(source for source, _ in code))]
+    return digest(json.dumps(parts, sort_keys=True).encode())
+
+
+def banks(code: str) -> list[str]:
+    """The text of each file in book/exercises from which this code draws a question."""
+    drawn = re.findall(r"DrawnQuestion\(\s*(?:label\s*=\s*)?['\"]([\w-]+)", code)
+    texts = (path.read_text(encoding="utf-8") for path in sorted(_EXERCISES.glob("*.py")))
+    return [text for text in texts if any(f'"{label}"' in text for label in drawn)]
 
 
 def load(folder: Path | None, name: str) -> dict[str, Any]:
@@ -69,5 +77,5 @@ def _path(folder: Path, name: str) -> Path:
     return folder / f"{name}.hivmath-results.json"
 
 
-def _digest(content: bytes) -> str:
+def digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()

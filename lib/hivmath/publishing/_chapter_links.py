@@ -6,25 +6,24 @@ import pkgutil
 from pathlib import Path
 from typing import Any
 
-import nbformat
 from docutils import nodes
 from sphinx.application import Sphinx
 
 from hivmath.publishing import _contents, _folder, _online, _student, _wheel
+from hivmath.publishing._truth import _source
 
 
 def called(page: _contents.Page) -> dict[str, Any]:
     """The library's functions and classes that a notebook names, the teaching tools aside."""
-    cells = nbformat.read(page.source, as_version=4).cells
-    tree = ast.parse("\n".join(cell.source for cell in cells if cell.cell_type == "code"))
+    parts = [node for cell in _source.read(page).cells for node in ast.walk(cell.tree)]
     origins = {"hivmath": "hivmath"} | {
         alias.asname or alias.name: f"{node.module}.{alias.name}"
-        for node in ast.walk(tree)
+        for node in parts
         if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("hivmath")
         for alias in node.names
     }
     found = {}
-    for dotted in set(map(_dotted_name, ast.walk(tree))):
+    for dotted in set(map(_dotted_name, parts)):
         head, dot, rest = dotted.partition(".")
         try:
             name = origins[head] + dot + rest
@@ -43,7 +42,8 @@ def _dotted_name(node: ast.AST) -> str:
     return node.id if isinstance(node, ast.Name) else ""
 
 
-def _add_links(app: Sphinx, tree: nodes.document, here: str) -> None:
+def _add_links(app: Sphinx, tree: nodes.document) -> None:
+    here = app.env.docname
     page = next((page for page in _contents.notebooks() if page.name == here), None)
     if page is None:
         return
@@ -74,6 +74,6 @@ def _write_notebooks(app: Sphinx) -> None:
 
 
 def setup(app: Sphinx) -> None:
-    app.connect("doctree-resolved", _add_links)
-    # Early, while the kernels are still at work.
+    # Both early, while the kernels are still at work.
+    app.connect("doctree-read", _add_links)
     app.connect("builder-inited", _write_notebooks)

@@ -28,13 +28,13 @@ class Execution:
     """
 
     def __init__(self, pages: Sequence[Page], cache: Path | None, fresh: bool = False) -> None:
-        self._cache, self._surroundings = cache, _cache.surroundings()
+        self._cache, self.surroundings = cache, _cache.surroundings()
         self._notebooks = {page.name: nbformat.read(page.source, as_version=4) for page in pages}
         book = Book()
         for page in pages:
             book.prepare(page, self._notebooks[page.name])
         self._keys = {
-            name: _cache.key(self._notebooks[name], self._surroundings) for name in self._notebooks
+            name: _cache.key(self._notebooks[name], self.surroundings) for name in self._notebooks
         }
         self._earlier = {name: _cache.load(cache, name) for name in self._notebooks}
         stale = [n for n, key in self._keys.items() if fresh or self._earlier[n].get("key") != key]
@@ -84,10 +84,10 @@ class Execution:
     def _run(self, name: str) -> None:
         start, notebook = time.perf_counter(), self._notebooks[name]
         compiled = _compiled.run(
-            self._kernels[name], self._compiled.get(name), self._surroundings, **_FOR_THE_SITE
+            self._kernels[name], self._compiled.get(name), self.surroundings, **_FOR_THE_SITE
         )
         # If the library was edited meanwhile, no key describes these results.
-        if self._cache and _cache.surroundings() == self._surroundings:
+        if self._cache and _cache.surroundings() == self.surroundings:
             results = {
                 "key": self._keys[name],
                 "seconds": time.perf_counter() - start,

@@ -8,7 +8,7 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
-from hivmath.publishing import _contents, _glossary, _markdown, _student
+from hivmath.publishing import _cache, _contents, _glossary, _markdown, _memo, _online, _student
 from hivmath.publishing._truth._editions import Book
 
 START = "start.ipynb"
@@ -28,7 +28,7 @@ yours and run `hivmath lab` again.
 
 def files() -> dict[str, str]:
     book = Book()
-    editions = {page: _student.edition(page, book) for page in _contents.notebooks()}
+    editions = {page: _edition(page, book) for page in _contents.notebooks()}
     order = _reading_order(editions)
     glossary = "".join(f"### {t}\n\n{text}\n\n" for t, text in _glossary.definitions().items())
     notebooks = {_student.file_name(page): notebook for page, notebook in editions.items()} | {
@@ -68,6 +68,14 @@ def upgrade_advice(folder: Path, kept: list[Path]) -> str:
         "as they are.\nThe new ones have corrections and more exercises. To get them in a folder "
         f"of their own, run:\n    hivmath lab {shlex.quote(unused.as_posix())}"
     )
+
+
+def _edition(page: _contents.Page, book: Book) -> NotebookNode:
+    own = [repr(page), page.source.read_text(encoding="utf-8")]
+    banks = _cache.banks(book.sources[page.stem].text)
+    links = [(t.label, t.page.name, t.kind, t.number, t.paper) for t in book.labels.values()]
+    inputs = ["student", own, banks, links, list(_glossary.patterns()), _online.site_address()]
+    return nbformat.from_dict(_memo.remembered(inputs, lambda: _student.edition(page, book)))
 
 
 def _is_earlier(path: Path) -> bool:

@@ -35,6 +35,8 @@ class Kernel:
             notebook,
             timeout=_SECONDS_FOR_A_CELL,
             record_timing=False,
+            # Every output is in by then, and a polite exit takes a second or two.
+            shutdown_kernel="immediate",
             on_cell_start=self._enter_cell,
         )
 

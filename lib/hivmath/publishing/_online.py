@@ -2,6 +2,7 @@
 
 import os
 import re
+from functools import lru_cache
 from html import escape
 from typing import Any
 
@@ -40,8 +41,11 @@ _INSTALL = """\
 """
 
 
+_parse = lru_cache(maxsize=1)(yaml.safe_load)
+
+
 def _setting(section: str, name: str) -> str:
-    settings: Any = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
+    settings: Any = _parse((ROOT / "_config.yml").read_text(encoding="utf-8"))
     return (settings[section].get(name) or "").rstrip("/")
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from sphinx.application import Sphinx
 
-from hivmath.publishing import _contents, _passages
+from hivmath.publishing import _contents, _memo, _passages
 
 #: In order: each may use those before it, and plot.js and site.js.
 SCRIPTS = (
@@ -35,17 +35,17 @@ def write_indexes(site: Path, names: Sequence[str]) -> None:
     They are scripts, not JSON, because a page opened from disk may not fetch.
     """
     pages = {
-        name: _passages.Page(path.read_text(encoding="utf-8"))
+        name: _summary(path.read_text(encoding="utf-8"))
         for name in names
         if (path := site / f"{name}.html").is_file()
     }
     chapters = [
-        {"page": name, "title": page.title, "exercises": page.exercises}
+        {"page": name, "title": page["title"], "exercises": page["exercises"]}
         for name, page in pages.items()
-        if page.exercises
+        if page["exercises"]
     ]
     passages = [
-        {"page": name, "title": page.title, "places": list(map(asdict, page.places))}
+        {"page": name, "title": page["title"], "places": page["places"]}
         for name, page in pages.items()
     ]
     for file, variable, data in (
@@ -54,6 +54,15 @@ def write_indexes(site: Path, names: Sequence[str]) -> None:
     ):
         script = f"window.{variable} = {json.dumps(data, separators=(',', ':'))};\n"
         (site / "_static" / file).write_text(script, encoding="utf-8")
+
+
+def _summary(html: str) -> dict[str, Any]:
+    def read() -> dict[str, Any]:
+        page = _passages.Page(html)
+        places = list(map(asdict, page.places))
+        return {"title": page.title, "exercises": page.exercises, "places": places}
+
+    return _memo.remembered(["passages", html], read)
 
 
 def _add_search(app: Sphinx, page: str, _template: str, _context: dict, _tree: Any) -> None:

@@ -5,7 +5,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from hivmath.publishing import _contents, _render
+from hivmath.publishing import _contents, _memo, _render
 from hivmath.publishing._errors import PublishingError
 from hivmath.publishing._execution import Execution
 
@@ -20,7 +20,10 @@ def build(target: Path, cache: Path | None = None, fresh: bool = False) -> list[
     _earlier_files(target)
     fresh = fresh or os.environ.get("CI", "").lower() in ("true", "1")
     with tempfile.TemporaryDirectory(prefix="hivmath-") as work:
-        with Execution(_contents.notebooks(), cache, fresh) as execution:
+        with (
+            Execution(_contents.notebooks(), cache, fresh) as execution,
+            _memo.kept_in(cache, fresh, execution.surroundings),
+        ):
             _render.render(Path(work, "html"), execution)
         install(Path(work, "html"), target)
     return execution.queue

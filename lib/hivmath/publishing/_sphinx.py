@@ -1,14 +1,12 @@
 """The Sphinx extension: sets up our scripts, styles and buttons, and plugs in the other parts."""
 
 import os
-from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 from sphinx.application import Sphinx
 from sphinx.config import Config
-from sphinx.search.en import SearchEnglish
 
 from hivmath.publishing import (
     _borrowed_explorer,
@@ -17,19 +15,12 @@ from hivmath.publishing import (
     _practice,
     _prose,
     _reference,
+    _shortcuts,
     _slides,
 )
 from hivmath.publishing._site import write_manifest
 from hivmath.publishing._truth import _pages
 from hivmath.teaching._html import SITE_BUILD_VARIABLE
-
-
-class _English(SearchEnglish):
-    """Stems each word once for the book, where Sphinx would once for each page."""
-
-    def init(self, options: dict[str, str]) -> None:
-        super().init(options)
-        self.stemmer.stemWord = cache(self.stemmer.stemWord)
 
 
 def _configure(_app: Sphinx, config: Config) -> None:
@@ -64,7 +55,6 @@ def _finish(app: Sphinx, error: Exception | None) -> None:
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
-    app.add_search_language(_English)
     app.connect("config-inited", _configure)
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("build-finished", _finish, priority=900)
@@ -82,6 +72,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
         _pages,
         _prose,
         _reference,
+        _shortcuts,
     ):
         feature.setup(app)
     _practice.setup(app)
