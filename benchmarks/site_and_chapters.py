@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -15,6 +16,10 @@ import psutil
 from hivmath._paths import ROOT
 from hivmath.publishing import _browser, _cache, _contents
 
+# A shared machine's speed drifts, so each round has a full build of its own to compare with.
+ROUNDS = 5
+FULL = "Full build"
+CACHE = "_build/cache"
 # Each redraw is timed from the input event to the end of layout.
 REDRAW = """() => [...document.querySelectorAll(".explorer")].flatMap(root =>
   [...root.querySelectorAll("input")].flatMap(slider => Array.from({length: 60}, (_, step) => {
@@ -26,7 +31,7 @@ REDRAW = """() => [...document.querySelectorAll(".explorer")].flatMap(root =>
   }))).sort((a, b) => a - b)"""
 
 
-def build(copy: Path, label: str, full: float | None = None) -> float:
+def build(copy: Path, label: str) -> float:
     command = [sys.executable, "-m", "hivmath", "build", "site"]
     # An author's settings: results are reused, and Python keeps its bytecode.
     usual = {"CI": "", "PYTHONDONTWRITEBYTECODE": ""}
@@ -41,18 +46,16 @@ def build(copy: Path, label: str, full: float | None = None) -> float:
     if process.returncode:
         sys.exit("The build failed.")
     seconds, cpu = time.perf_counter() - start, sum(os.times()[2:4]) - sum(before[2:4])
-    share = f", {seconds / full:.0%} of a full build" if full else ""
-    print(f"{label}: {seconds:.0f} s ({cpu:.0f} s of CPU), peak memory {peak / 1e9:.2f} GB{share}")
+    print(f"{label}: {seconds:.0f} s ({cpu:.0f} s of CPU), peak memory {peak / 1e9:.2f} GB")
     return seconds
 
 
-def rebuild(copy: Path, name: str, kind: str, label: str, full: float) -> None:
-    """Edit the first cell of this kind in a chapter, and build again."""
+def edit(copy: Path, name: str, kind: str) -> None:
+    """Edit the first cell of this kind in a chapter."""
     notebook = nbformat.read(copy / f"{name}.ipynb", as_version=4)
     cell = next(cell for cell in notebook.cells if cell.cell_type == kind)
     cell.source += "\n# Edited." if kind == "code" else "\n\nEdited."
     nbformat.write(notebook, copy / f"{name}.ipynb")
-    build(copy, f"After editing {label} of {Path(name).name}", full)
 
 
 def report(site: Path, seconds: dict[str, float]) -> None:
@@ -71,22 +74,50 @@ def report(site: Path, seconds: dict[str, float]) -> None:
             print(f"{html.stem:<18}{ran:>12}{html.stat().st_size / 1e6:>10.2f}{redraw:>34}")
 
 
-def measure_builds(copy: Path) -> None:
-    for folder in ("book", "data", "lib"):
-        shutil.copytree(ROOT / folder, copy / folder)
-    for file in ROOT.glob("_*.yml"):
-        shutil.copy(file, copy)
-    full = build(copy, "Full build")
+def run_times(copy: Path) -> dict[str, float]:
     names = [page.name for page in _contents.notebooks()]
-    seconds = {name: _cache.load(copy / "_build/cache", name)["seconds"] for name in names}
-    slowest = max(names, key=seconds.__getitem__)
-    rebuild(copy, slowest, "markdown", "the prose", full)
-    for name in names:
-        rebuild(copy, name, "code", "the code", full)
-    # The worst edit also changes the model that JAX must compile.
-    results = _cache.load(copy / "_build/cache", slowest)
-    _cache.save(copy / "_build/cache", slowest, results | {"compiled": None})
-    rebuild(copy, slowest, "code", "the code (and discarding what JAX compiled)", full)
+    return {name: _cache.load(copy / CACHE, name)["seconds"] for name in names}
+
+
+def one_round(copy: Path, slowest: list[str]) -> dict[str, float]:
+    """The seconds for each rebuild, after an edit to the chapters named."""
+    times = {}
+
+    def rebuild(name: str, kind: str, what: str) -> None:
+        edit(copy, name, kind)
+        label = f"{Path(name).name}, {what}"
+        times[label] = build(copy, label)
+
+    rebuild(slowest[0], "markdown", "prose edited")
+    for name in slowest:
+        rebuild(name, "code", "code edited")
+    # As after an edit that changes the model which JAX compiles.
+    results = _cache.load(copy / CACHE, slowest[0])
+    _cache.save(copy / CACHE, slowest[0], results | {"compiled": None})
+    rebuild(slowest[0], "code", "code edited and compiled again")
+    return times
+
+
+def measure_builds(work: Path) -> None:
+    rounds: list[dict[str, float]] = []
+    for number in range(ROUNDS):
+        copy = work / str(number)
+        for folder in ("book", "data", "lib"):
+            shutil.copytree(ROOT / folder, copy / folder)
+        for file in ROOT.glob("_*.yml"):
+            shutil.copy(file, copy)
+        full = build(copy, FULL)
+        if not rounds:
+            seconds = run_times(copy)
+            slowest = sorted(seconds, key=seconds.__getitem__, reverse=True)[:3]
+        rounds.append({FULL: full} | one_round(copy, slowest))
+    print(f"\nMedians of {ROUNDS} rounds, and each build's share of its round's full build")
+    for label in rounds[0]:
+        shares = [times[label] / times[FULL] for times in rounds]
+        print(
+            f"{label:<44}{statistics.median(times[label] for times in rounds):>4.0f} s"
+            f"{statistics.median(shares):>6.0%} ({min(shares):.0%} to {max(shares):.0%})"
+        )
     report(copy / "site", seconds)
 
 
