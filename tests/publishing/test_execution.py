@@ -36,7 +36,7 @@ def run(pages, cache):
 
 def test_results_are_reused_whole_until_something_changes(page, tmp_path, monkeypatch):
     def stale(**options):
-        return Execution(pages, tmp_path, **options).queue == ["a"]
+        return list(Execution(pages, tmp_path, **options).stale()) == ["a"]
 
     pages = [page("a", "import uuid; uuid.uuid4()")]
     assert run(pages, tmp_path) == run(pages, tmp_path)
@@ -83,7 +83,18 @@ def test_a_drawn_question_is_traced_to_its_file_however_it_is_written(call, tmp_
 def test_the_slowest_goes_first(page, tmp_path):
     for name, seconds in {"a": 5, "b": 60, "c": 1}.items():
         _cache.save(tmp_path, name, {"seconds": seconds})
-    assert Execution([page(name) for name in "abc"], tmp_path).queue == ["b", "a", "c"]
+    assert list(Execution([page(name) for name in "abc"], tmp_path).stale()) == ["b", "a", "c"]
+
+
+def test_an_unreadable_notebook_stops_those_that_have_started(page, tmp_path):
+    broken, sound = page("broken"), page("sound", "import time; time.sleep(60)")
+    broken.source.write_text("{", encoding="utf-8")
+    execution = Execution([broken, sound], tmp_path)
+    with pytest.raises(ValueError, match="JSON"), execution:
+        pass
+    assert execution.queue == ["sound"]
+    assert execution._runs["sound"].done()
+    assert _cache.load(tmp_path, "sound") == {}
 
 
 def test_nothing_is_kept_if_the_data_change_during_the_run(page, tmp_path):

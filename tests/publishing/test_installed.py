@@ -78,7 +78,7 @@ def test_build_makes_the_whole_site(installs, site, tmp_path, monkeypatch):
     if _cache.DEFAULT_FOLDER.is_dir():
         without_primer = shutil.ignore_patterns("primer.*")
         shutil.copytree(_cache.DEFAULT_FOLDER, tmp_path / "cache", ignore=without_primer)
-    stale = Execution(_contents.notebooks(), tmp_path / "cache").queue
+    stale = list(Execution(_contents.notebooks(), tmp_path / "cache").stale())
     monkeypatch.delenv("CI", raising=False)
     printed = run(command, "build", "my site", "--cache", "cache", cwd=tmp_path)
     assert printed.startswith(f"Ran {len(stale)} of {len(NOTEBOOKS)} ")

@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from pathlib import Path
 from typing import Any, Self
@@ -28,32 +28,47 @@ class Execution:
     """
 
     def __init__(self, pages: Sequence[Page], cache: Path | None, fresh: bool = False) -> None:
-        self._cache, self.surroundings = cache, _cache.surroundings()
-        self._notebooks = {page.name: nbformat.read(page.source, as_version=4) for page in pages}
-        book = Book()
-        for page in pages:
-            book.prepare(page, self._notebooks[page.name])
-        self._keys = {
-            name: _cache.key(self._notebooks[name], self.surroundings) for name in self._notebooks
-        }
-        self._earlier = {name: _cache.load(cache, name) for name in self._notebooks}
-        stale = [n for n, key in self._keys.items() if fresh or self._earlier[n].get("key") != key]
-        # Slowest first. With no times to go by, later chapters are the heavier.
-        self.queue = sorted(stale, key=lambda n: self._earlier[n].get("seconds", 1e9))[::-1]
-        self._kernels = {n: Kernel(self._notebooks[n], f"{n}.ipynb") for n in self.queue}
-        self._compiled = {} if fresh else {n: self._earlier[n].get("compiled") for n in stale}
+        self._pages, self._cache, self._fresh = pages, cache, fresh
+        self.surroundings = _cache.surroundings()
+        #: The notebooks that have to run, in the order that they start.
+        self.queue: list[str] = []
+        self._earlier = {page.name: _cache.load(cache, page.name) for page in pages}
+        self._notebooks: dict[str, nbformat.NotebookNode] = {}
+        self._keys: dict[str, str] = {}
+        self._kernels: dict[str, Kernel] = {}
         self._runs: dict[str, Future[None]] = {}
+
+    def stale(self) -> Iterator[str]:
+        """Prepare each notebook, and name at once any that has to run, so that it can start."""
+        book = Book()
+        # Slowest first. With no times to go by, later chapters are the heavier.
+        by_time = sorted(self._pages, key=lambda page: self._earlier[page.name].get("seconds", 1e9))
+        for page in reversed(by_time):
+            notebook = self._notebooks[page.name] = nbformat.read(page.source, as_version=4)
+            book.prepare(page, notebook)
+            key = self._keys[page.name] = _cache.key(notebook, self.surroundings)
+            if self._fresh or self._earlier[page.name].get("key") != key:
+                yield page.name
 
     def __enter__(self) -> Self:
         self._progress = tqdm(
-            total=len(self.queue),
+            total=0,
             bar_format="Building the book: {n} of {total} notebooks run, {elapsed}",
             mininterval=0,
             leave=False,
             disable=None,
         )
         self._pool = ThreadPoolExecutor(min(_cores(), _MOST_KERNELS))
-        self._runs = {name: self._pool.submit(self._run, name) for name in self.queue}
+        try:
+            for name in self.stale():
+                self.queue.append(name)
+                self._kernels[name] = Kernel(self._notebooks[name], f"{name}.ipynb")
+                self._runs[name] = self._pool.submit(self._run, name)
+                self._progress.total = len(self.queue)
+                self._progress.refresh()
+        except BaseException:
+            self.__exit__()
+            raise
         return self
 
     def __exit__(self, *_error: object) -> None:
@@ -83,9 +98,8 @@ class Execution:
 
     def _run(self, name: str) -> None:
         start, notebook = time.perf_counter(), self._notebooks[name]
-        compiled = _compiled.run(
-            self._kernels[name], self._compiled.get(name), self.surroundings, **_FOR_THE_SITE
-        )
+        earlier = None if self._fresh else self._earlier[name].get("compiled")
+        compiled = _compiled.run(self._kernels[name], earlier, self.surroundings, **_FOR_THE_SITE)
         # If the library was edited meanwhile, no key describes these results.
         if self._cache and _cache.surroundings() == self.surroundings:
             results = {
