@@ -100,3 +100,16 @@ jobs:
       - run: python -m pip install --upgrade --upgrade-strategy eager -e ".[dev]"
       - run: hivmath build _build/html
       - run: python -m pytest -n 2 --nbval-lax --nbval-current-env tests book
+
+  # Colab and many readers have older versions than the lock.
+  oldest:
+    if: github.event_name == 'schedule' || github.event_name == 'workflow_dispatch'
+    runs-on: ubuntu-latest
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
+        with:
+          python-version: "3.11"
+      - run: python -m pip install uv && uv pip install --system --resolution lowest-direct -e .
+      - run: hivmath build _build/html

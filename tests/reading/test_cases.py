@@ -87,7 +87,7 @@ def test_without_aids_the_warning_offers_the_column():
 @pytest.mark.parametrize("row", [b"Tam,,Acute,1,", b"Tam,unknown,Acute,1,", b"Source: registry"])
 def test_rows_with_no_date_are_counted_in_a_warning(row):
     with pytest.warns(UserWarning, match="no date of diagnosis: 1"):
-        assert read_cases(PEOPLE + row, **OPTIONS).sum(axis=None) == 6
+        assert read_cases(PEOPLE + row, **OPTIONS).sum().sum() == 6
 
 
 def test_the_order_of_day_and_month_is_asked_only_if_it_matters():
