@@ -61,7 +61,8 @@ def maximise(
         if (key := parameters.tobytes()) not in latest:
             # A wild trial step can overflow. A huge residual makes the solver step back.
             with np.errstate(all="ignore"):
-                means, slopes = forward(parameters)
+                # `slopes` is called later, and an older SciPy reuses or frees the array it lends.
+                means, slopes = forward(parameters.copy())
                 misfit = -deviance_residuals(counts, means)
             latest.clear()
             latest[key] = means, slopes, np.where(np.isfinite(misfit), misfit, _HUGE)
